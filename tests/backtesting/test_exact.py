@@ -3,6 +3,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from arch.univariate import backtest as arch_tests
 from scipy import stats
 
 from varsrc.backtesting import evaluate, records
@@ -43,6 +44,11 @@ def test_the_statistics_of_many_records_are_those_of_each(n, q, moving):
         }
         for name, [value] in found.items():
             assert value == pytest.approx(expected[name], rel=1e-5, abs=1e-5), (name, row)
+        # evaluate takes these two from the same code, so arch is the independent check.
+        theirs = arch_tests.christoffersen_independence(-on_days(row, n), var)
+        assert found["independence"] == pytest.approx([theirs.stat], rel=1e-5, abs=1e-5), row
+        theirs = arch_tests.christoffersen_conditional_coverage(-on_days(row, n), var, q)
+        assert found["conditional_coverage"] == pytest.approx([theirs.stat], rel=1e-5, abs=1e-5)
 
 
 def test_the_records_follow_their_laws():

@@ -7,10 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from varsrc.backtesting import mix_ups, overlap, shortfall
+from varsrc.backtesting import mix_ups, overlap, records, shortfall
 from varsrc.backtesting.aligned import aligned
 from varsrc.backtesting.exact import exact_p_values, stream
-from varsrc.backtesting.records import LAGS
 from varsrc.sample import Array, as_count, as_probability, require_size
 
 
@@ -123,14 +122,14 @@ def evaluate(
     if es is None and es_level is not None:
         raise ValueError("es_level is the level of es, so it needs the forecasts: give es= too")
     x, limit, *given = aligned(losses=losses, var=var, **({} if es is None else {"es": es}))
-    require_size(x, LAGS + 1, "a backtest")
+    require_size(x, records.LAGS + 1, "a backtest")
     if given:
         mix_ups.require_positive_es(given[0])
     mix_ups.check_var(x, limit, q)
     if given:
         mix_ups.check_es(x, limit, given[0], q, es_q)
     horizon, rng = overlap.horizon_for(losses, x, horizon), stream(seed, x, limit)
-    parts = overlap.interleaved(horizon, LAGS + 1, x, limit, *given)
+    parts = overlap.interleaved(horizon, records.LAGS + 1, x, limit, *given)
     found = [_tests(part, q, es_q, seed, rng) for part in parts]
     values = np.array([list(rows.values()) for rows in found], float)
     names = list(found[0])
@@ -204,14 +203,9 @@ def traffic_light(
 
 
 def _likelihood_ratios(hits: Any, q: float) -> dict[str, tuple[float, float]]:
-    """Compare counts with those expected: of exceedances, and of the four kinds of pair of days."""
-
-    def ratio(counts: Any, expected: Array) -> float:
-        return max(2 * float(special.rel_entr(counts, expected).sum()), 0.0)
-
-    rate = ratio(np.bincount(hits, minlength=2), hits.size * np.array([1 - q, q]))
-    pairs = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).reshape(2, 2)
-    timing = ratio(pairs, np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum())
+    days = np.flatnonzero(hits)[None]
+    ratios = records.kupiec(hits.sum(), hits.size, q), records.independence(days, hits.size)[0]
+    rate, timing = np.maximum(ratios, 0)  # rounding can take a zero below it
     return {
         "kupiec": (rate, special.chdtrc(1, rate)),
         "independence": (timing, special.chdtrc(1, timing)),
@@ -239,8 +233,8 @@ def _duration(hits: Any) -> tuple[float, float]:
 
 
 def _dynamic_quantile(hits: Any, var: Array, q: float) -> tuple[float, float]:
-    lagged = np.lib.stride_tricks.sliding_window_view(hits - q, LAGS + 1)
-    scaled = var[LAGS:] / (np.abs(var).max() or 1)
+    lagged = np.lib.stride_tricks.sliding_window_view(hits - q, records.LAGS + 1)
+    scaled = var[records.LAGS :] / (np.abs(var).max() or 1)
     design = np.column_stack([np.ones(scaled.size), lagged[:, :-1], scaled])
     # A constant VaR, or no exceedance, repeats a column: the rank counts what is left.
     slopes, _, rank, _ = np.linalg.lstsq(design, lagged[:, -1], rcond=1e-10)
