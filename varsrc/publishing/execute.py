@@ -27,17 +27,17 @@ from varsrc.slider import FOR_PRINT
 
 # Notebooks run side by side, so each gets one BLAS thread.
 KERNEL_ENVIRONMENT = {"VARSRC_PROGRESS": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-_WITH_PDF = """\
+_CAPTURE = "__import__('importlib').import_module('varsrc.publishing.capture')"
+_WITH_PDF = f"""\
 import matplotlib_inline.backend_inline
 matplotlib_inline.backend_inline.set_matplotlib_formats("png", "pdf")
-__import__("importlib").import_module("varsrc.publishing.capture").lighten_fonts()"""
+{_CAPTURE}.lighten_fonts()"""
 # At 280 dots an inch, a figure of the book's width spans a slide.
 _FOR_SLIDES = """\
 import matplotlib, matplotlib_inline.backend_inline
 matplotlib_inline.backend_inline.set_matplotlib_formats("png", dpi=280)
 matplotlib.rcParams["savefig.dpi"] = 280"""
 
-_CAPTURE = "__import__('importlib').import_module('varsrc.publishing.capture')"
 _STUDY = re.compile(r"# full:|\bRUNS\b|simulation\.run\(|methods\(|on_known_truth\(|on_history\(")
 
 
